@@ -40,6 +40,7 @@ PARTS = {
     "constrained-disguises": lambda options: constrained_disguises.report(),
     "noisy": lambda options: calls.compare(noisy.groups(), noisy.OURS),
     "coverage": lambda options: noisy.coverage(),
+    "noisy-disguises": lambda options: noisy.disguised(),
     "global": lambda options: whole_box.real(),
     "global-new": lambda options: whole_box.real((4, 5)),
     "integer": lambda options: whole_box.integer(),

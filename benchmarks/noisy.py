@@ -4,12 +4,13 @@ import warnings
 from itertools import product
 
 import numpy as np
+from scipy.stats import gmean
 from tqdm import tqdm
 
 import dfo_course as dfo
 from dfo_course.plots import table
 
-from . import disguises, peers
+from . import constrained_disguises, disguises, peers
 
 OURS = "regression"
 # The noise's standard deviation, from f - f_low and f(x0) - f_low.
@@ -133,4 +134,59 @@ def coverage(seeds=range(100, 110)):
             ]
         )
     heads = ["Function", "Covered", "Among successes", "Median error / gap"]
+    print(table(heads, rows), end="\n\n")
+
+
+# The other two are noise already, or leave no gap in which to measure it.
+DISGUISES = [
+    each
+    for each in constrained_disguises.DISGUISES
+    if each not in (disguises.noise, disguises.steep)
+]
+
+
+def disguised_run(problem, seed, max_evals=None):
+    """A result under added noise, the true gap, and the noise."""
+    rng = np.random.default_rng(seed)
+    sigma = problem.truth(problem.x0) * 10 ** -rng.uniform(1.5, 5)
+    result = dfo.minimize(
+        lambda x: rng.normal(problem(x), sigma), problem.x0, noisy=True,
+        max_evals=max_evals,
+    )  # fmt: skip
+    return result, problem.truth(result.x), sigma
+
+
+def disguised(seeds=(10, 11)):
+    """Can it be fooled? An answer is good if its gap is below the noise."""
+
+    def outcomes(disguise):
+        for seed in seeds:
+            for i, p in enumerate(
+                disguises.problems(disguise, seed, (2, 3, 5))
+            ):
+                result, gap, sigma = disguised_run(p, [seed, i])
+                won, good = result.success, gap < sigma
+                yield (
+                    good,
+                    won,
+                    won and not good,
+                    gap <= result.error,
+                    result.nfev,
+                )
+
+    runs = {
+        each.__name__.replace("_", " "): list(outcomes(each))
+        for each in DISGUISES
+    }
+    everything = sum(runs.values(), [])
+    runs[f"all {len(everything)}"] = everything
+    rows = [
+        [
+            name,
+            *np.sum(group, axis=0)[:-1],
+            round(gmean([run[-1] for run in group])),
+        ]
+        for name, group in runs.items()
+    ]
+    heads = ["Disguise", "Good", "Successes", "False", "Covered", "Calls"]
     print(table(heads, rows), end="\n\n")

@@ -14,6 +14,7 @@ from ..survey.phases import TOL, in_phases
 from ..survey.sizes import first_sizes
 from ..trust_region import quadratic_phase, trust_region
 from .ellipsoid import Ellipsoid
+from .means import survey_means
 from .search import Search
 
 # The default accuracy in f, as a fraction of one call's noise.
@@ -22,6 +23,8 @@ NOISE_TOL = 0.05
 UNSEEN = 10
 # The accuracy must seem to be met in so many iterations running.
 STEADY = 5
+# A survey is wanted if the model is blind along an axis for so many.
+BLIND = 3
 
 
 def regression(
@@ -37,8 +40,8 @@ def regression(
     It measures the noise by repeating calls, and keeps its polls long
     enough to see past it. ``step`` (0.3) is a fraction of each variable's
     size. It stops once it believes that f(x) is within ``tol`` (0.05)
-    times the noise of the minimum. If no noise is left to average, it
-    hands over to ``trust-region``, and a survey gives the verdict. Given
+    times the noise of the minimum, and a survey of means agrees. If no
+    noise is left to average, it hands over to ``trust-region``. Given
     ``max_evals`` and no ``tol``, it spends the budget. Without
     ``noisy=True`` it is ``trust-region`` from the start.
     """
@@ -62,19 +65,33 @@ def regression(
 
 
 def _pool(search: Search, tol: float, rng: np.random.Generator) -> Run:
-    """Iterate until the error is small, or the region has all but gone."""
-    met, search.noise = 0, search.region.noise()
-    while met < STEADY:
+    """Iterate until a survey bears the error out, or the region is gone."""
+    region, f = search.region, search.region.best.f
+    met, due, search.noise = 0, 0, region.noise()
+    while True:
         fit = search.poll(rng)
         search.probe(fit, rng)
         moved = search.step(fit)
         length = search.reshape(fit, moved)
-        x, level = search.region.x, search.level
-        yield Iteration(x, level, length, moved, settled=False)
-        met = met + 1 if tol and search.error <= tol * search.noise else 0
+        yield Iteration(
+            region.x, search.level, length, moved, settled=False
+        )
         if tol and length < TOL:
             return None
+        met = met + 1 if tol and search.error <= tol * search.noise else 0
+        wanted = met >= STEADY or search.blind >= BLIND
+        if wanted and (f.nfev > due or (met == STEADY and search.surveyed)):
+            survey, overturned = survey_means(region, search.level)
+            felt, due = np.array(survey.felt()), 2 * f.nfev
+            search.surveyed = bool(felt.any())
+            if overturned:
+                search, met = Search(region), 0
+            elif met >= STEADY and search.surveyed:
+                break
     why = f"The error seems below tol={tol:.3g} times the noise."
+    idle = region.best.free[~felt] if search.blind else ()
+    if names := ", ".join(f"x[{i}]" for i in idle):
+        why += f" No step in {names} changed f by much more than noise."
     return Status.CONVERGED, why
 
 
@@ -116,3 +133,5 @@ def finish_estimate(f: Gate, result: Result) -> None:
             f" It believes that f(x) is within {result.error:.1g} of a "
             f"minimum; one call's noise is about {result.noise:.2g}."
         )
+    else:
+        result.message += " It cannot say how far x is from a minimum."

@@ -7,7 +7,7 @@ from scipy.linalg import norm, null_space
 
 from ...core.records import Matrix, Vector
 from ...models.subproblem import ball_step
-from ...quadratic_program import solve_program
+from ...quadratic_program import shortest, solve_program
 from ..survey.best import Best
 from ..survey.outliers import is_wild, middling
 
@@ -19,6 +19,8 @@ CENTRAL = 0.4
 FREEDOM = 3
 # There is no noise if so many pairs of calls agree.
 AGREEMENTS = 30
+# A stretched region may grow by this factor more.
+ROOM = 3
 
 
 class Ellipsoid:
@@ -38,7 +40,15 @@ class Ellipsoid:
         self.repeats: list[tuple[Vector, float, int]] = []
 
     def place(self, U: Matrix) -> Matrix:
-        """The points at these steps, clipped to the box."""
+        """The points at these steps, each pulled into the box.
+
+        To clip the variables could throw a point far out of the region.
+        """
+        U, (walls, slack) = np.array(U, dtype=float), self.walls()
+        for u in np.atleast_2d(U) if len(walls) else ():
+            if np.any((room := slack - walls @ u) < 0):
+                back = shortest(walls, room)
+                u += 0 if back is None else back
         return self.best.clip(self.x + U @ self.axes @ self.best.axes)
 
     def steps_to(self, points: Matrix) -> Matrix:
@@ -47,20 +57,16 @@ class Ellipsoid:
         return np.linalg.solve((self.axes / self.sizes).T, moves.T).T
 
     def call(self, points: Matrix) -> Vector:
-        """Call at each row; keep and return the values that are finite."""
+        """Call at each row, and keep the values that are finite."""
         values = np.array(self.best.f.many(points))
-        sound = np.abs(values) < inf
-        self.points = np.vstack([self.points, points[sound]])
-        self.values = np.append(self.values, values[sound])
-        return values[sound]
+        finite = np.isfinite(values)
+        self.points = np.vstack([self.points, points[finite]])
+        self.values = np.append(self.values, values[finite])
+        return values
 
     def repeat(self, point: Vector, times: int) -> Vector:
-        """Call several times at one point; leave out any wild value."""
-        values = np.sort(self.call(np.tile(point, (times, 1))))
-        if not len(values):
-            return values
-        rises = values - values[0]
-        return values[~is_wild(rises, middling(rises))]
+        """The sound values among several calls at one point."""
+        return sound(self.call(np.tile(point, (times, 1))))
 
     def move(self, point: Vector, values: Vector) -> None:
         """Make a point the centre, given its repeated values."""
@@ -142,15 +148,36 @@ class Ellipsoid:
         tight = walls[slack < 1e-6]
         return null_space(tight) if len(tight) else np.eye(len(self.axes))
 
+    def limits(self) -> Vector:
+        """The region's greatest reach in each variable: its size, or 1."""
+        travelled = np.abs(self.x - self.x0)[self.best.free]
+        size = np.maximum(np.maximum(self.sizes, travelled), 1)
+        return np.minimum(size, self.best.width)
+
+    def stretch(self, step: Vector) -> bool:
+        """Make a step one radius; True if it was far beyond the limits."""
+        u, step = self.steps_to(self.x + step), step[self.best.free]
+        cramped = np.any(np.abs(step) > ROOM * self.limits())
+        self.axes += np.outer(u, step) * (norm(u) - 1) / (u @ u)
+        self.sizes = np.maximum(self.sizes, ROOM * np.abs(step))
+        return bool(cramped)
+
     def reshape(self, A: Matrix) -> float:
-        """Make A @ axes the axes, but no longer than x's size, or 1.
+        """Make A @ axes the axes, but no longer than the limits.
 
         It returns the longest axis, as a fraction of the first sizes.
         """
-        travelled = np.abs(self.x - self.x0)[self.best.free]
-        size = np.maximum(np.maximum(self.sizes, travelled), 1)
-        size = np.minimum(size, self.best.width)
+        size = self.limits()
         P, lengths, Q = np.linalg.svd(A @ self.axes / size)
         lengths = np.clip(lengths, 1e-30, 1)
         self.axes = (P * lengths) @ Q * size
         return float(norm(self.axes / self.sizes, 2))
+
+
+def sound(repeats: Vector) -> Vector:
+    """Repeated values, in order, less any that failed or are wild."""
+    values = np.sort(repeats[np.isfinite(repeats)])
+    rises = values - values[:1]
+    return (
+        values[~is_wild(rises, middling(rises))] if len(values) else values
+    )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from ...core.records import Matrix, Vector
+from ..survey.outliers import is_wild
 
 # Beyond this many variables the Hessian is diagonal in the region's axes.
 FULL = 24
@@ -78,13 +79,16 @@ def regress(U: Matrix, rises: Vector, noise: float, guess: Matrix) -> Fit:
         fitted, seen = np.abs(X @ c - c[0]), np.abs(y - c[0])
         expected = np.maximum(fitted, seen - 3 * sigma)
 
-    errors = np.minimum(np.abs(y - X @ c), 4 * sigma)[squares < REACH**2]
+    inside = (squares < REACH**2) & ~is_wild(y, 1)
+    errors = np.minimum(np.abs(y - X @ c), 4 * sigma)[inside]
     excess = errors @ errors / max(len(errors) - len(c), 1) - sigma**2
     telling = len(errors) > 2 * len(c)
     misfit = height * max(excess, 0) ** 0.5 if telling else 0
     influence = cho_solve(factor, np.eye(len(c))[:, : n + 1]).T @ W
     H = np.zeros((n, n))
     H[i, j] = H[j, i] = c[n + 1 :] * height
+    # The noise may be greater elsewhere than at the centre.
+    variances = np.clip((y - X @ c) ** 2, variances, 16 * variances)
     covariance = influence * variances @ influence.T
     value, g = c[0] * height, c[1 : n + 1] * height
     return Fit(value, g, H, covariance, height, nearness.sum(), misfit)

@@ -36,6 +36,8 @@ class Search:
         noise: That of one call's standard deviation.
         error: That of how far f there is above its minimum.
         still: The iterations since a step promised more than the noise.
+        blind: Those since the model saw f change along every axis.
+        surveyed: Whether a survey here could see f change at all.
     """
 
     def __init__(self, region: Ellipsoid) -> None:
@@ -50,6 +52,7 @@ class Search:
         self.reach, self.still, self.gained = float(LEAP), 0, 0.0
         self.modesty = 1.0  # cuts the rise while f is no quadratic
         self.taken, self.calls = np.zeros(n), 0.0
+        self.blind, self.surveyed = 0, False
         self.faults: list[float] = []
         self.probed = 0  # the calls made before the last probe
         self.levels = deque([(0, self.level)])  # lately, by calls made
@@ -100,8 +103,8 @@ class Search:
             odd, even = np.abs([ahead - behind, ahead + behind]) / 2
             faults = np.maximum(odd - unsure, 0) / PROBE**3
             faults += np.maximum(even - 2 * unsure, 0) / PROBE**4
-        finite = faults[np.isfinite(faults)]
-        self.faults = [*self.faults[-2:], float(norm(finite))]
+            wild = is_wild(np.maximum(odd, even), fit.height)
+        self.faults = [*self.faults[-2:], float(norm(faults[~wild]))]
         self.probed = f.nfev
 
     def step(self, fit: Fit) -> bool:
@@ -144,6 +147,8 @@ class Search:
         curvatures, axes = np.linalg.eigh(fit.H)
         slopes = (fit.g + fit.H @ self.taken) @ axes
         rises = (np.abs(curvatures) + np.abs(slopes)) / 2
+        flat = rises.min() < self._clear(fit) / RISE
+        self.blind = self.blind + 1 if flat else 0
         rises = np.clip(rises, wanted / UP**2, wanted * DOWN**2)
         factors = np.sqrt(wanted / rises)
         A = (axes * (factors if moved else 0.8 * np.minimum(factors, 1))).T
@@ -160,6 +165,8 @@ class Search:
 
     def _error(self, fit: Fit, H: Matrix, promised: float) -> float:
         """The gain promised, and what the model may be missing."""
+        if self.blind and not self.surveyed:
+            return inf
         Z, V = self.region.open_directions(), fit.covariance[1:, 1:]
         spread = np.linalg.solve(Z.T @ H @ Z, Z.T @ V @ Z)
         chance = promised + fit.height * float(spread.trace()) / 2
@@ -169,7 +176,7 @@ class Search:
         )
         # And if f has lately fallen, it may fall as far again.
         fall = max(self.levels[0][1] - self.level - self.noise, 0)
-        return CHANCE * chance + fault + fall
+        return CHANCE * max(chance, 0) + fault + fall
 
     def _rounds(self) -> int:
         """Polls between fits: enough to add a thirtieth to the pool."""

@@ -20,6 +20,8 @@ from .outliers import middling
 SPARE = 10
 # A response is clear of the noise if it is this many times as large.
 CLEAR = 100
+# Chance does not explain one that is this many times a known noise.
+AUDIBLE = 10
 # If so many last polls in a row each gain, any gain counts as real.
 LONG_WALK = 10
 
@@ -53,6 +55,7 @@ class Survey:
         lopsided: Whether it is smooth, but far stiffer on one side.
         drowned: Whether the noise hides what a move of ``tol`` would gain.
         lengths: The step along each axis that changes f by the height.
+        valleys: Ladders along any valleys whose floor has been resolved.
     """
 
     def __init__(
@@ -69,9 +72,10 @@ class Survey:
         self.rounding = ROUNDING_ULPS * ulp(self.fx)
         self.ripple = max(abs(self.fx), 1)  # a larger change is a feature
         self.depth = max(1, ceil(log10(step / tol) - 1e-9))
-        self.known_noise = noise
+        self.known_noise, self.audible = noise, AUDIBLE * noise
         self.tops, fine = step * sizes, 10.0**-self.depth
         self.ladders = [Ladder(d) for d in self.tops[:, None] * best.axes]
+        self.valleys: list[Ladder] = []
 
         self.poll([(each, 0) for each in self.ladders])
         self.height = self._height(fallen)
@@ -89,7 +93,7 @@ class Survey:
         )
         for _ in range(2):  # the way up may reveal the grain of rounding
             self._read_ground()
-            self.extend(self.ladders, self._next_up)
+            self.extend(self.ladders, self.next_up)
 
         self.height = max(self._height(fallen), CLEAR * self.noise)
         # On rough ground, f changes as t and not as t**2.
@@ -130,7 +134,7 @@ class Survey:
 
     def felt(self) -> list[bool]:
         """Whether f was seen to depend on each variable."""
-        floor = max(self.rounding, self.noise / 2)
+        floor = max(self.rounding, self.noise / 2, self.audible)
         return [
             max(each.responses(), default=0) > floor
             for each in self.ladders
@@ -238,18 +242,18 @@ class Survey:
         lower = self._lower(ladder)
         return lower[-1 if level else 0] if lower else None
 
-    def _next_up(self, ladder: Ladder) -> int | None:
+    def next_up(self, ladder: Ladder) -> int | None:
         """Go up while the response is lost in noise or rounding."""
         k = ladder.top
         top = ladder.response[k]
-        if top > self.rounding and self.is_far(ladder.move(k)):
-            faint = top <= self.margin and not self.rough
+        if top > self.rounding and self._is_far(ladder.move(k)):
+            faint = top <= max(self.margin, self.audible)
         else:
             faint = top <= max(CLEAR * self.noise, self.margin)
-        room = k > -SPARE or not self.is_far(ladder.move(k))
+        room = k > -SPARE or not self._is_far(ladder.move(k))
         return k - 1 if faint and room and k not in ladder.wall else None
 
-    def is_far(self, move: Vector) -> bool:
+    def _is_far(self, move: Vector) -> bool:
         """Whether a move is too long to make just to outrun noise."""
         return np.abs(move).max() > max(1, np.abs(self.x).max()) / 4
 

@@ -19,7 +19,7 @@ TALL = 1e3
 # in a run that has already cost as much.
 AFFORDABLE = 400
 # The most times that the Hessian is measured again, along its own axes.
-SHARPENINGS = 2
+SHARPENINGS = 5
 
 
 def explore(survey: Survey) -> Matrix | None:
@@ -51,15 +51,21 @@ def _explore(survey: Survey, height: float) -> Matrix | None:
         return None
 
     bends, P = first
+    blur = 3 * survey.noise / rise  # the error in a bend
+    valleys: list[Ladder] = []
     for left in range(SHARPENINGS, -1, -1):
         S, narrow = P @ S, bends < NARROW
-        longer = _run_ladders(survey, S[narrow], height)
-        # If a valley is far flatter than the Hessian said, the Hessian's
+        longer = np.ones(0)
+        if narrow.any():
+            valleys, longer = _run_ladders(survey, S[narrow], height)
+        # If a valley is far flatter than the Hessian can say, the Hessian's
         # errors have also tilted it, and it cannot be followed far.
-        resolved = np.all(longer**2 * np.abs(bends[narrow]) < 4)
-        if resolved or survey.gained() or not left:
+        if np.all(longer**2 * (np.abs(bends[narrow]) + blur) < 4):
+            survey.valleys = valleys
             break
         S[narrow] *= longer[:, None]
+        if survey.gained() or not left:
+            break
         if (again := _principal(survey, S, rise)) is None:
             break
         bends, P = again
@@ -84,7 +90,9 @@ def _principal(
     return bends, vectors.T * unit
 
 
-def _run_ladders(survey: Survey, S: Matrix, height: float) -> Vector:
+def _run_ladders(
+    survey: Survey, S: Matrix, height: float
+) -> tuple[list[Ladder], Vector]:
     """Run one along each row; find the multiple that rises clearly."""
     reach = np.abs(S[:, survey.best.free] / survey.lengths_for(height))
     tops = 1 / np.minimum(reach.max(axis=1), 1)
@@ -92,7 +100,7 @@ def _run_ladders(survey: Survey, S: Matrix, height: float) -> Vector:
     survey.poll([(each, 0) for each in valleys])
     survey.extend(valleys, lambda each: _next_rung(survey, each))
     rise = survey.clear_rise(height)
-    return tops * [each.length(rise) for each in valleys]
+    return valleys, tops * [each.length(rise) for each in valleys]
 
 
 def second_differences(survey: Survey, S: Matrix, rise: float) -> Matrix:
@@ -120,10 +128,9 @@ def _next_rung(survey: Survey, ladder: Ladder) -> int | None:
     top, foot = ladder.top, ladder.foot
     response = ladder.response[top]
     slopes = ladder.bend.get(top, inf) < response > survey.rounding
-    drowned = response <= CLEAR * survey.noise
-    if top > -SPARE and top not in ladder.wall:
-        if slopes or (drowned and not survey.is_far(ladder.move(top))):
-            return top - 1
+    room = top > -SPARE and top not in ladder.wall
+    if (slopes and room) or survey.next_up(ladder) is not None:
+        return top - 1
     response = ladder.response[foot]
     quiet = response <= survey.margin
     if quiet or foot >= survey.depth or survey.gained():

@@ -196,3 +196,9 @@ def test_five_level_calls_are_enough_to_hint_at_noise(slope, noisy):
     near, far = 1e-6 * np.arange(1, 5), np.linspace(0.01, 0.02, 10)
     best.values(np.append(near, far)[:, None])
     assert looks_noisy(best.f, best.x * 0) == noisy
+
+
+def test_a_step_past_a_bound_is_pulled_back_within_the_region():
+    slanted = region(bounds=[(1, 9), (-99, 99)])
+    slanted.axes = np.array([[10.0, 10], [0, 1]])
+    assert slanted.place(np.array([-0.6, 0.8])) == approx([1, 1.8])

@@ -38,7 +38,7 @@ def test_regression_finds_a_quadratic_and_knows_its_own_error():
     found = np.array([[fit.value, *fit.g] for fit in fits])
     assert found.mean(0) == approx([0.1, *g], abs=0.02)
     believed = fits[0].height * np.sqrt(fits[0].covariance.diagonal())
-    assert found.std(0) == approx(believed, rel=0.2)
+    assert np.all(abs(found.std(0) / believed - 0.85) < 0.15)  # cautious
     assert fits[0].rises(U) == approx(true - 0.1, abs=0.3)
 
 
@@ -259,3 +259,36 @@ def test_without_noise_a_survey_gives_the_verdict():
     assert result.success and "No step along an axis" in result.message
     assert result.noise == 0 and result.fun == rosenbrock(result.x)
     assert result.fun <= result.error < 1e-6
+
+
+@pytest.mark.parametrize("n", [2, 3])
+def test_a_minimum_in_a_corner_or_on_an_edge_is_soon_settled(n):
+    def slanted(x):
+        return q(x) + np.sum((x[2:] - x[0]) ** 2) - 5
+
+    box = [(3, 9), (3, 9), (0, 9)][:n]
+    runs = [
+        solve(noisy(slanted, 0.1, s), [5] * n, bounds=box) for s in range(5)
+    ]
+    assert all(run.success and run.error >= 0 for run in runs)
+    assert max(slanted(run.x) for run in runs) < 0.01
+    assert np.median([run.nfev for run in runs]) < 600
+
+
+def test_the_error_allows_for_greater_noise_away_from_the_centre():
+    rng = np.random.default_rng(0)
+    U = rng.uniform(-1, 1, (400, 1))
+    level, rising = (
+        regress(U, rng.normal(0, 1 + k * abs(U[:, 0])), 1, np.zeros((1, 1)))
+        for k in (0, 2)
+    )
+    spreads = [
+        fit.height * fit.covariance[1, 1] ** 0.5 for fit in (level, rising)
+    ]
+    assert 1.7 < spreads[1] / spreads[0] < 2.6
+
+
+def test_penalties_at_random_do_not_keep_it_from_success():
+    rng, f = np.random.default_rng(1), noisy(q, 0.1)
+    result = solve(lambda x: 1e10 if rng.random() < 0.1 else f(x), [5, 5])
+    assert result.success and result.nfev < 1500 and q(result.x) < 0.02
