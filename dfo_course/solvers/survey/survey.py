@@ -247,7 +247,9 @@ class Survey:
         k = ladder.top
         top = ladder.response[k]
         if top > self.rounding and self._is_far(ladder.move(k)):
-            faint = top <= max(self.margin, self.audible)
+            # Out here, go on only while chance could explain it.
+            chance = min(3 * self.noise, self.height / 10)
+            faint = top <= max(self.margin, self.audible, chance)
         else:
             faint = top <= max(CLEAR * self.noise, self.margin)
         room = k > -SPARE or not self._is_far(ladder.move(k))

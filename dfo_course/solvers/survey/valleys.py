@@ -1,6 +1,6 @@
 """Axes cannot see along a narrow valley, so a survey looks for valleys."""
 
-from math import inf
+from math import inf, ulp
 
 import numpy as np
 
@@ -51,7 +51,7 @@ def _explore(survey: Survey, height: float) -> Matrix | None:
         return None
 
     bends, P = first
-    blur = 3 * survey.noise / rise  # the error in a bend
+    blur = 3 * max(survey.noise, ulp(survey.fx)) / rise  # the error in a bend
     valleys: list[Ladder] = []
     for left in range(SHARPENINGS, -1, -1):
         S, narrow = P @ S, bends < NARROW
