@@ -91,14 +91,16 @@ class Space:
         self, at: Trial, slopes: "Slopes", prices: Vector, tol: float
     ) -> None:
         """Judge what is feasible by each constraint's size at this call."""
-        J = np.abs(slopes.first[1:])
+        J, bends = np.abs(slopes.first[1:]), np.abs(slopes.second[1:])
         shares = np.abs(at.x / self.sizes)[self.variables]
-        rounding = 2 * EPS * (J @ shares + np.abs(at.values[1:]))
+        # A long poll overrates a steep function's slope, on its high side.
+        sure = np.maximum(J - bends * slopes.step, 0)
+        rounding = 2 * EPS * (sure @ shares + np.abs(at.values[1:]))
         # Nor may a miss be worth anything, at the constraint's price.
         prices = np.maximum(np.abs(prices), 1e-100)
         worth = tol * max(abs(at.values[0]), 1) / (10 * prices)
         t = np.clip(shares, 1e-4, 1)
-        sizes = J @ t + np.abs(slopes.second[1:]) @ t**2 / 2
+        sizes = J @ t + bends @ t**2 / 2
         self.limits.allow(sizes, worth, rounding)
         self.f.reconsider()
 
@@ -146,11 +148,13 @@ class Slopes(NamedTuple):
         first: The gradients.
         second: The curvatures along the poll's directions, or zeros.
         sound: Whether every direction gave a value.
+        step: The length of the poll.
     """
 
     first: Matrix
     second: Matrix
     sound: bool
+    step: float = 0
 
     def units(self) -> Vector:
         """Each constraint's change over a step of about 1; or else 1."""
@@ -198,4 +202,4 @@ def poll(space: Space, at: Trial, h: float, twice: bool) -> Slopes:
         first = np.linalg.solve(S, np.nan_to_num(slopes)).T
         both = np.nan_to_num([first, bends.T / np.sum(S * S, axis=1)])
     first, second = np.clip(both, -1e150, 1e150)  # squares stay finite
-    return Slopes(first, second, sound)
+    return Slopes(first, second, sound, h)

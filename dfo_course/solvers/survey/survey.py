@@ -127,10 +127,10 @@ class Survey:
             each.length(rise) if felt else 1 for each, felt in pairs
         ]
 
-    def clear_rise(self, height: float) -> float:
+    def clear_rise(self) -> float:
         """A rise well above the noise, yet low enough to be quadratic."""
-        floor = max(self.noise, self.rounding, 1e-8 * height)
-        return floor**0.5 * height**0.5
+        floor = max(self.noise, self.rounding, 1e-8 * self.height)
+        return floor**0.5 * self.height**0.5
 
     def felt(self) -> list[bool]:
         """Whether f was seen to depend on each variable."""

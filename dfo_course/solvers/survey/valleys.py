@@ -13,8 +13,6 @@ from .survey import CLEAR, SPARE, Survey
 # A direction is a valley if it curves less than this fraction of what its
 # variables do singly.
 NARROW = 0.25
-# Walls more than this many times max(|f|, 1) are also probed lower down.
-TALL = 1e3
 # A Hessian costs about n**2 calls. Beyond this many, it is measured only
 # in a run that has already cost as much.
 AFFORDABLE = 400
@@ -30,17 +28,7 @@ def explore(survey: Survey) -> Matrix | None:
     """
     if len(survey.ladders) ** 2 > max(survey.best.f.nfev, AFFORDABLE):
         return None
-    hessian = _explore(survey, survey.height)
-    # Where the walls dwarf f, a valley may bend between the points used.
-    modest = max(TALL * max(abs(survey.fx), 1), CLEAR * survey.noise)
-    if survey.height > 10 * modest and not survey.gained():
-        return _explore(survey, modest)
-    return hessian
-
-
-def _explore(survey: Survey, height: float) -> Matrix | None:
-    best = survey.best
-    rise = survey.clear_rise(height)
+    best, rise = survey.best, survey.clear_rise()
     t = survey.lengths_for(rise)
     inner = survey.felt() & (t < np.minimum(*best.room(survey.x)))
     if inner.sum() < 2 or not rise:
@@ -51,13 +39,15 @@ def _explore(survey: Survey, height: float) -> Matrix | None:
         return None
 
     bends, P = first
-    blur = 3 * max(survey.noise, ulp(survey.fx)) / rise  # the error in a bend
+    blur = (
+        3 * max(survey.noise, ulp(survey.fx)) / rise
+    )  # the error in a bend
     valleys: list[Ladder] = []
     for left in range(SHARPENINGS, -1, -1):
         S, narrow = P @ S, bends < NARROW
         longer = np.ones(0)
         if narrow.any():
-            valleys, longer = _run_ladders(survey, S[narrow], height)
+            valleys, longer = _run_ladders(survey, S[narrow])
         # If a valley is far flatter than the Hessian can say, the Hessian's
         # errors have also tilted it, and it cannot be followed far.
         if np.all(longer**2 * (np.abs(bends[narrow]) + blur) < 4):
@@ -90,16 +80,16 @@ def _principal(
     return bends, vectors.T * unit
 
 
-def _run_ladders(
-    survey: Survey, S: Matrix, height: float
-) -> tuple[list[Ladder], Vector]:
+def _run_ladders(survey: Survey, S: Matrix) -> tuple[list[Ladder], Vector]:
     """Run one along each row; find the multiple that rises clearly."""
-    reach = np.abs(S[:, survey.best.free] / survey.lengths_for(height))
+    reach = np.abs(
+        S[:, survey.best.free] / survey.lengths_for(survey.height)
+    )
     tops = 1 / np.minimum(reach.max(axis=1), 1)
     valleys = [Ladder(d) for d in tops[:, None] * S]
     survey.poll([(each, 0) for each in valleys])
     survey.extend(valleys, lambda each: _next_rung(survey, each))
-    rise = survey.clear_rise(height)
+    rise = survey.clear_rise()
     return valleys, tops * [each.length(rise) for each in valleys]
 
 

@@ -52,7 +52,7 @@ def central_jacobian(survey: Survey, x: Vector) -> Jacobian | None:
     It takes differences at two lengths. Their second differences show
     which is the more accurate: the long has bias, and the short noise.
     """
-    long = survey.lengths_for(survey.clear_rise(survey.height))
+    long = survey.lengths_for(survey.clear_rise())
     feet = survey.feet()[: len(long)].sum(axis=0)[survey.best.free]
     with np.errstate(all="ignore"):
         J, bends = _differences(survey.best, x, long)

@@ -130,7 +130,8 @@ def test_a_survey_of_a_bowl_polls_tops_and_feet():
     assert seen.margin == approx(1e-12, 1e-9, 0)
     assert seen.lengths == approx([0.1, 0.01])
     assert seen.feet().max(axis=0) == approx([1e-6, 1e-7])
-    assert seen.clear_rise(4) == approx(4e-4)
+    seen.height = 4
+    assert seen.clear_rise() == approx(4e-4)
     assert survey(bowl, fallen=1e-4).lengths == approx([0.01, 1e-3])
 
 
