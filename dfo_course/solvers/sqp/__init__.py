@@ -210,7 +210,9 @@ class Constrained:
             yield now
         self.margin = survey.margin
         lengths = merit.units.copy()
-        lengths[best.free] = survey.lengths / rounds.top
+        # A violation that is nearly gone says nothing of x's sizes.
+        height = max(survey.height, TOL * bool(self.level[0]))
+        lengths[best.free] = survey.lengths_for(height) / rounds.top
         # With sizes that were far too large, every estimate was worthless.
         sized = all(lengths > merit.units / OUTGROWN)
         self.settled = sized and merit.best >= reference - survey.margin

@@ -8,6 +8,7 @@ from scipy import optimize
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import dfo_course as dfo
+from benchmarks import constrained_disguises as disguised
 from tests.support import Spy, q
 
 
@@ -238,3 +239,17 @@ def test_under_scipy_an_unknown_option_is_a_warning(name):
             options={"return_all": 1},
         )
     assert result.success
+
+
+@pytest.mark.parametrize(
+    ("disguise", "seed", "i"), [(5, 1, 8), (5, 1, 9), (5, 1, 35), (7, 2, 5)]
+)
+def test_a_steep_constraint_on_rough_ground(disguise, seed, i):
+    """Its slope excuses no miss, and its violation sets no tiny sizes."""
+    p = list(disguised.problems(disguised.DISGUISES[disguise], seed))[i]
+    if p.kind == "equality":
+        rate = np.random.default_rng([seed, i]).random()
+        p.mask = lambda c: disguised.MASKS["steep"](c, rate)
+    result = disguised.SOLVERS["sqp"](p)
+    assert p.miss(result.x) < 1e-3
+    assert p.solved(result.x) or not result.success

@@ -203,3 +203,10 @@ def test_a_walls_multiplier_is_in_the_units_of_its_row(sign):
     wall = LinearConstraint([3, 4], *sorted([0, -sign * inf]))
     rig = space_at(lambda x: -sign * x @ [6, 8], [0, 0], wall, sizes=3.0)
     assert Inspection(*rig, 1e-6).multipliers()[0] == approx([2 * sign])
+
+
+def test_a_long_poll_of_a_steep_constraint_excuses_no_miss():
+    steep = NonlinearConstraint(lambda x: np.exp(200 * x[0] - 200), 0, 1)
+    space, at = space_at(np.sum, [1.01, 0], steep)
+    space.allow_for(at, poll(space, at, 0.3, twice=True), np.zeros(1), 1e-6)
+    assert not space.is_feasible(at) and space.limits.allowance <= 1e-8

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+import dfo_course as dfo
 from dfo_course import Iteration
 from dfo_course.solvers.second_opinion import by_survey
 from dfo_course.solvers.survey import valleys
@@ -367,3 +368,20 @@ def test_a_trifle_of_the_whole_fall_overturns_nothing(
     verdict = by_survey(best.f, np.random.default_rng(0))
     assert (verdict is None) == stands
     assert best.f.nfev <= 12  # on smooth ground, no search follows
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("spoil", ["noise", "grain", "offset"])
+def test_a_long_valley_is_followed_beyond_the_noise(spoil, seed):
+    rng = np.random.default_rng(seed)
+    along = rng.uniform(1, 2) * np.array([1, -1]) / 1e5
+
+    def valley(x):
+        return (x[0] + x[1]) ** 2 + (along @ x - 1) ** 2
+
+    f = {
+        "noise": lambda x: rng.normal(valley(x), 1e-5),
+        "grain": lambda x: np.round(valley(x), 4),
+        "offset": lambda x: valley(x) + 1e10,
+    }[spoil]
+    assert valley(dfo.minimize(f, rng.normal(size=2)).x) < 0.01
