@@ -20,7 +20,7 @@ FREEDOM = 3
 # There is no noise if so many pairs of calls agree.
 AGREEMENTS = 30
 # A stretched region may grow by this factor more.
-ROOM = 3
+LEEWAY = 3
 
 
 class Ellipsoid:
@@ -157,9 +157,9 @@ class Ellipsoid:
     def stretch(self, step: Vector) -> bool:
         """Make a step one radius; True if it was far beyond the limits."""
         u, step = self.steps_to(self.x + step), step[self.best.free]
-        cramped = np.any(np.abs(step) > ROOM * self.limits())
+        cramped = np.any(np.abs(step) > LEEWAY * self.limits())
         self.axes += np.outer(u, step) * (norm(u) - 1) / (u @ u)
-        self.sizes = np.maximum(self.sizes, ROOM * np.abs(step))
+        self.sizes = np.maximum(self.sizes, LEEWAY * np.abs(step))
         return bool(cramped)
 
     def reshape(self, A: Matrix) -> float:

@@ -211,8 +211,8 @@ class Constrained:
         self.margin = survey.margin
         lengths = merit.units.copy()
         # A violation that is nearly gone says nothing of x's sizes.
-        height = max(survey.height, TOL * bool(self.level[0]))
-        lengths[best.free] = survey.lengths_for(height) / rounds.top
+        if not self.level[0] or survey.height > TOL**2:
+            lengths[best.free] = survey.lengths / rounds.top
         # With sizes that were far too large, every estimate was worthless.
         sized = all(lengths > merit.units / OUTGROWN)
         self.settled = sized and merit.best >= reference - survey.margin
