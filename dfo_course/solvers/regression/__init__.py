@@ -79,7 +79,8 @@ def _pool(search: Search, tol: float, rng: np.random.Generator) -> Run:
         if tol and length < TOL:
             return None
         met = met + 1 if tol and search.error <= tol * search.noise else 0
-        wanted = met >= STEADY or search.blind >= BLIND
+        # A small pool is often blind by chance.
+        wanted = met >= STEADY or (search.blind >= BLIND and fit.crowd > 1)
         if wanted and (f.nfev > due or (met == STEADY and search.surveyed)):
             survey, overturned = survey_means(region, search.level)
             felt, due = np.array(survey.felt()), 2 * f.nfev

@@ -34,6 +34,11 @@ class Fit(NamedTuple):
     calls: float
     misfit: float
 
+    @property
+    def crowd(self) -> float:
+        """The pool's size. From 1 up, it is large enough to be judged."""
+        return self.calls / (20 * (len(self.g) + 1))
+
     def rises(self, U: Matrix) -> Vector:
         """The quadratic's change over each step."""
         return U @ self.g + np.sum(U @ self.H * U, axis=-1) / 2

@@ -77,7 +77,7 @@ class Search:
         fit = regress(U, values - self.level, self.noise, self.H / 2)
         self.calls = fit.calls
         # Only a large pool, with its many repeats, can show a poor fit.
-        settled = self.still and fit.calls > 20 * (n + 1)
+        settled = self.still and fit.crowd > 1
         poor = settled and fit.misfit > POOR * self.noise
         change = 0.85 if poor else 1.02 if settled else 1.1
         self.modesty = min(max(self.modesty * change, 0.1), 1)
@@ -184,8 +184,9 @@ class Search:
 
     def _clear(self, fit: Fit) -> float:
         """The rise to aim for. It falls as the pool grows, to cut bias."""
-        crowd = max(fit.calls / (20 * (self.n + 1)), 1)
-        return self.modesty * RISE * self.noise / crowd ** (1 / 3)
+        return (
+            self.modesty * RISE * self.noise / max(fit.crowd, 1) ** (1 / 3)
+        )
 
     def _estimate(self, fit: Fit, fresh: Vector) -> None:
         """Average the calls about the centre, less the model's tilt.

@@ -114,6 +114,15 @@ class Ladder:
         """The same responses alone."""
         return [r for _, r in self.measured()]
 
+    def lift(self) -> float:
+        """The rises on the two rungs below the top, pooled into one.
+
+        If that beats the noise but the top is little higher, f has
+        levelled off, and there is nothing to find farther out.
+        """
+        pairs = (self.rises.get(self.top + k, (0, 0)) for k in (1, 2))
+        return sum(rise or 0 for pair in pairs for rise in pair) / 2
+
     def length(self, height: float) -> float:
         """The multiple of d at which the response is about ``height``."""
         t = 0.0

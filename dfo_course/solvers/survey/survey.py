@@ -250,6 +250,7 @@ class Survey:
             # Out here, go on only while chance could explain it.
             chance = min(3 * self.noise, self.height / 10)
             faint = top <= max(self.margin, self.audible, chance)
+            faint &= not 0 < 3 * self.known_noise < ladder.lift()
         else:
             faint = top <= max(CLEAR * self.noise, self.margin)
         room = k > -SPARE or not self._is_far(ladder.move(k))

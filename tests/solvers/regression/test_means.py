@@ -112,3 +112,10 @@ def test_greater_noise_far_away_does_neither(seed):
     rng = np.random.default_rng(seed)
     some = region(lambda x: rng.normal(x[0] ** 2, 0.1 + abs(x[1])))
     assert not survey_means(some, 0)[1] and not some.x.any()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_ladder_stops_where_f_has_levelled_off(seed):
+    some = region(with_noise(lambda x: 0.6 * np.tanh(x @ x), seed=seed))
+    assert not survey_means(some, 0)[1]
+    assert np.abs(some.best.f.ledger.history().x).max() < 1000
