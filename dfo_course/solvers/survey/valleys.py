@@ -119,7 +119,12 @@ def _next_rung(survey: Survey, ladder: Ladder) -> int | None:
     response = ladder.response[top]
     slopes = ladder.bend.get(top, inf) < response > survey.rounding
     room = top > -SPARE and top not in ladder.wall
-    if (slopes and room) or survey.next_up(ladder) is not None:
+    # Where values are precise, a level floor already rules out a far end.
+    floor = max(survey.noise, survey.rounding)
+    doubtful = survey.height < floor * 10.0 ** (SPARE + top)
+    if room and (
+        slopes or (doubtful and survey.next_up(ladder) is not None)
+    ):
         return top - 1
     response = ladder.response[foot]
     quiet = response <= survey.margin

@@ -385,3 +385,8 @@ def test_a_long_valley_is_followed_beyond_the_noise(spoil, seed):
         "offset": lambda x: valley(x) + 1e10,
     }[spoil]
     assert valley(dfo.minimize(f, rng.normal(size=2)).x) < 0.01
+
+
+def test_an_exactly_level_valley_is_not_followed_far():
+    result = dfo.minimize(lambda x: 3 + (x @ [1, 2, 3] - 1) ** 2, [1, 1, 1])
+    assert result.success and np.abs(result.history.x).max() < 100
