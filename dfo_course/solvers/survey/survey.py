@@ -5,6 +5,7 @@ the noise, and the feet of the ladders are the certificate of a success.
 """
 
 from collections.abc import Callable
+from functools import partial
 from itertools import count, pairwise
 from math import ceil, inf, log10, ulp
 
@@ -45,6 +46,8 @@ class Survey:
         fallen: How far f has fallen since the start.
         least: A gain that is known to be negligible.
         noise: What is known of the noise already.
+        bold: Go far along an axis that noise hides. If the least value
+            is the answer, luck could then carry an idle variable away.
 
     Attributes:
         height: A change in f that is ordinary for this problem.
@@ -67,6 +70,7 @@ class Survey:
         fallen: float,
         least: float = 0,
         noise: float = 0,
+        bold: bool = False,
     ) -> None:
         self.best, self.x, self.fx, self.tol = best, best.x, best.fx, tol
         self.rounding = ROUNDING_ULPS * ulp(self.fx)
@@ -93,7 +97,7 @@ class Survey:
         )
         for _ in range(2):  # the way up may reveal the grain of rounding
             self._read_ground()
-            self.extend(self.ladders, self.next_up)
+            self.extend(self.ladders, partial(self.next_up, bold=bold))
 
         self.height = max(self._height(fallen), CLEAR * self.noise)
         # On rough ground, f changes as t and not as t**2.
@@ -132,9 +136,9 @@ class Survey:
         floor = max(self.noise, self.rounding, 1e-8 * self.height)
         return floor**0.5 * self.height**0.5
 
-    def felt(self) -> list[bool]:
-        """Whether f was seen to depend on each variable."""
-        floor = max(self.rounding, self.noise / 2, self.audible)
+    def felt(self, times: float = 0.5) -> list[bool]:
+        """Whether each variable changed f by so many times the noise."""
+        floor = max(self.rounding, times * self.noise, self.audible)
         return [
             max(each.responses(), default=0) > floor
             for each in self.ladders
@@ -242,17 +246,17 @@ class Survey:
         lower = self._lower(ladder)
         return lower[-1 if level else 0] if lower else None
 
-    def next_up(self, ladder: Ladder) -> int | None:
+    def next_up(self, ladder: Ladder, bold: bool) -> int | None:
         """Go up while the response is lost in noise or rounding."""
         k = ladder.top
         top = ladder.response[k]
-        if top > self.rounding and self._is_far(ladder.move(k)):
-            # Out here, go on only while chance could explain it.
-            chance = min(3 * self.noise, self.height / 10)
-            faint = top <= max(self.margin, self.audible, chance)
+        if top <= self.rounding or not self._is_far(ladder.move(k)):
+            faint = top <= max(CLEAR * self.noise, self.margin)
+        elif bold:  # go on while chance could explain it
+            faint = top <= max(self.margin, self.audible, 3 * self.noise)
             faint &= not 0 < 3 * self.known_noise < ladder.lift()
         else:
-            faint = top <= max(CLEAR * self.noise, self.margin)
+            faint = top <= self.margin and not self.rough
         room = k > -SPARE or not self._is_far(ladder.move(k))
         return k - 1 if faint and room and k not in ladder.wall else None
 

@@ -30,7 +30,7 @@ def explore(survey: Survey) -> Matrix | None:
         return None
     best, rise = survey.best, survey.clear_rise()
     t = survey.lengths_for(rise)
-    inner = survey.felt() & (t < np.minimum(*best.room(survey.x)))
+    inner = survey.felt(3) & (t < np.minimum(*best.room(survey.x)))
     if inner.sum() < 2 or not rise:
         return None
     S = (t[:, None] * best.axes)[inner]
@@ -123,7 +123,8 @@ def _next_rung(survey: Survey, ladder: Ladder) -> int | None:
     floor = max(survey.noise, survey.rounding)
     doubtful = survey.height < floor * 10.0 ** (SPARE + top)
     if room and (
-        slopes or (doubtful and survey.next_up(ladder) is not None)
+        slopes
+        or (doubtful and survey.next_up(ladder, bold=True) is not None)
     ):
         return top - 1
     response = ladder.response[foot]

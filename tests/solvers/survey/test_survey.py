@@ -390,3 +390,12 @@ def test_a_long_valley_is_followed_beyond_the_noise(spoil, seed):
 def test_an_exactly_level_valley_is_not_followed_far():
     result = dfo.minimize(lambda x: 3 + (x @ [1, 2, 3] - 1) ** 2, [1, 1, 1])
     assert result.success and np.abs(result.history.x).max() < 100
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_luck_does_not_carry_an_idle_variable_away(seed):
+    rng = np.random.default_rng(seed)
+    result = dfo.minimize(
+        lambda x: rng.normal(1 + np.sum((x[:2] - 1) ** 2), 1e-4), [3, 2, 1]
+    )
+    assert result.x[:2] == approx(1, abs=0.03) and abs(result.x[2]) < 1000
