@@ -3,6 +3,7 @@
 from collections.abc import Callable, Generator, Iterator
 from dataclasses import dataclass
 from math import inf
+from typing import Any
 
 import numpy as np
 
@@ -139,9 +140,7 @@ class Rounds:
                 self.crawled, self.patience = True, 2 * self.patience
                 return
 
-    def survey(
-        self, sizes: Vector, fallen: float, **known: float
-    ) -> Survey:
+    def survey(self, sizes: Vector, fallen: float, **known: Any) -> Survey:
         """Survey the best point, at new lengths if it is the old one."""
         if self.level < inf:
             sizes = sizes * 3 ** -self.rng.random()
