@@ -129,7 +129,9 @@ def finish_estimate(f: Gate, result: Result) -> None:
     if not f.findings and result.history is not None and result.nfev:
         result.x = result.history.x[0].copy()
         result.fun = result.history.fun[0]
-    if result.error < inf:
+    if result.status == Status.UNBOUNDED:
+        result.error = inf
+    elif result.error < inf:
         result.message += (
             f" It believes that f(x) is within {result.error:.1g} of a "
             f"minimum; one call's noise is about {result.noise:.2g}."

@@ -49,6 +49,8 @@ def survey_means(region: Ellipsoid, level: float) -> tuple[Survey, bool]:
     noise = region.noise() / means.times**0.5
     best = Best(cast(Gate, means), x, region.best.bounds, level)
     chords = 1 / norm(region.steps_to(x + best.axes), axis=1)
+    # A ladder's top must fit in the box, on one side at least.
+    chords = np.minimum(chords, 0.99 * np.maximum(*best.room(x)) / TOP)
     survey = Survey(best, chords, TOP, 1, 0, REAL * noise, noise, bold=True)
     survey.height = 10 * CLEAR * noise
     explore(survey)

@@ -119,3 +119,12 @@ def test_a_ladder_stops_where_f_has_levelled_off(seed):
     some = region(with_noise(lambda x: 0.6 * np.tanh(x @ x), seed=seed))
     assert not survey_means(some, 0)[1]
     assert np.abs(some.best.f.ledger.history().x).max() < 1000
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_ladders_fit_in_a_small_box(seed):
+    def bowl(x):
+        return np.sum((x - 0.5) ** 2)
+
+    result = solve(bowl, [0.9, 0.2], 0.03, seed, bounds=(0, 1))
+    assert result.success and result.nfev < 1000 and bowl(result.x) < 0.003

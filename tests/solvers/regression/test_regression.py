@@ -292,3 +292,9 @@ def test_penalties_at_random_do_not_keep_it_from_success():
     rng, f = np.random.default_rng(1), noisy(q, 0.1)
     result = solve(lambda x: 1e10 if rng.random() < 0.1 else f(x), [5, 5])
     assert result.success and result.nfev < 1500 and q(result.x) < 0.02
+
+
+def test_an_unbounded_run_claims_no_minimum():
+    result = solve(noisy(lambda x: x[0] + x[1] ** 2, 0.1), [0, 1])
+    assert result.status.name == "UNBOUNDED" and result.error == np.inf
+    assert "believes" not in result.message
